@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 
 use serde_yaml::Value;
 
+use super::opened;
 use super::wide::run;
 use super::{NUBAR, median, models, pty, saved, show, verdict};
 
@@ -90,13 +91,7 @@ fn greedy_km(mut root: Value) -> f64 {
 }
 
 fn front_after_a_key() -> f64 {
-    let home = tempfile::tempdir().unwrap();
-    let mut command = portable_pty::CommandBuilder::new(NUBAR);
-    command.arg("sample:data-hall");
-    command.env("XDG_STATE_HOME", home.path());
-    command.env("LC_ALL", "C.UTF-8");
-    let mut terminal = pty::Terminal::start(command);
-    terminal.wait_for("a year");
+    let (mut terminal, _home) = opened(Path::new("sample:data-hall"));
     terminal.send(" H\t0.99");
     let front = |terminal: &pty::Terminal| {
         terminal

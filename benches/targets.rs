@@ -113,8 +113,8 @@ fn verdict(target: &str, is_met: bool) -> String {
     format!("[{target}: {}]", if is_met { "met" } else { "MISSED" })
 }
 
-/// The median and 99th percentile from a key to the painted, current results.
-fn key_latency(file: &Path, to_the_cell: &str, presses: usize) -> (f64, f64) {
+/// Starts the interface on a file, with a folder of its own for the journal, and waits for the results.
+fn opened(file: &Path) -> (pty::Terminal, tempfile::TempDir) {
     let home = tempfile::tempdir().unwrap();
     let mut command = portable_pty::CommandBuilder::new(NUBAR);
     command.arg(file);
@@ -125,6 +125,13 @@ fn key_latency(file: &Path, to_the_cell: &str, presses: usize) -> (f64, f64) {
     .into_iter()
     .for_each(|(name, value)| command.env(name, value));
     let mut terminal = pty::Terminal::start(command);
+    terminal.wait_for("a year");
+    (terminal, home)
+}
+
+/// The median and 99th percentile from a key to the painted, current results.
+fn key_latency(file: &Path, to_the_cell: &str, presses: usize) -> (f64, f64) {
+    let (mut terminal, _home) = opened(file);
     let result = |terminal: &pty::Terminal| -> String {
         let screen: String = terminal.screen();
         let digits = |label: &str| screen.split(label).nth(1)?.split(' ').next();
@@ -137,7 +144,6 @@ fn key_latency(file: &Path, to_the_cell: &str, presses: usize) -> (f64, f64) {
             .find_map(|title| screen.split(title).nth(1)?.lines().next());
         title.is_some_and(|rest| !rest.contains("updating"))
     };
-    terminal.wait_for("a year");
     terminal.send(format!("{to_the_cell}0.5"));
     terminal.wait_until(|terminal| terminal.screen().contains("[0.5") && is_current(terminal));
     terminal.drain(Duration::from_secs(1));

@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 
 use serde_yaml::Value;
 
+use super::opened;
 use super::wide::run;
 use super::{NUBAR, import, median, models, pty, saved, show, timed, verdict};
 
@@ -34,13 +35,7 @@ pub fn whole_process(program: &str, options: &str, file: &Path) -> f64 {
 }
 
 fn range_after_a_key() -> f64 {
-    let home = tempfile::tempdir().unwrap();
-    let mut command = portable_pty::CommandBuilder::new(NUBAR);
-    command.arg("sample:data-hall");
-    command.env("XDG_STATE_HOME", home.path());
-    command.env("LC_ALL", "C.UTF-8");
-    let mut terminal = pty::Terminal::start(command);
-    terminal.wait_for("a year");
+    let (mut terminal, _home) = opened(Path::new("sample:data-hall"));
     terminal.send(" Z\x1b[C\r m\x1b[C2000");
     let range = |terminal: &pty::Terminal| {
         let screen = terminal.screen();

@@ -240,17 +240,34 @@ impl System {
 
     /// Counts the copies that have a window, without listing them.
     pub fn count_windows(&self) -> usize {
-        if !self.operations.windows {
+        self.count_copies(|all| all.windows, |operation| operation.window.is_some())
+    }
+
+    /// Counts the copies that have a test.
+    pub fn count_tested(&self) -> usize {
+        self.count_copies(|all| all.tests, |operation| operation.test.is_some())
+    }
+
+    /// Counts the copies that are run in some way, here, in the blocks and among the shared parts.
+    fn count_copies(
+        &self,
+        has_any: fn(Operations) -> bool,
+        counts: fn(&Operation) -> bool,
+    ) -> usize {
+        if !has_any(self.operations) {
             return 0;
         }
-        let in_part = |part: &u32| {
-            let block = self.table.parts.variant(*part).as_block();
-            usize::from(self.window_of(*part).is_some())
-                + block.map_or(0, |block| block.count_windows())
+        let in_part = |&part: &u32| {
+            let block = self.table.parts.variant(part).as_block();
+            usize::from(self.table.parts.operation(part).is_some_and(counts))
+                + block.map_or(0, |block| block.count_copies(has_any, counts))
         };
         let runs = self.table.runs(self.table.cells());
         let in_rows = runs.map(|run| run.count * run.slots.iter().map(in_part).sum::<usize>());
-        in_rows.sum::<usize>() + self.shared().map_or(0, |shared| shared.count_windows())
+        in_rows.sum::<usize>()
+            + self
+                .shared()
+                .map_or(0, |shared| shared.count_copies(has_any, counts))
     }
 
     /// Lists every copy that has a window, in model order and then the shared parts.

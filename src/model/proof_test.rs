@@ -54,21 +54,6 @@ impl System {
         )
     }
 
-    /// Counts the copies that have a test, here, in the blocks and among the shared parts.
-    pub fn count_tested(&self) -> usize {
-        if !self.operations.tests {
-            return 0;
-        }
-        let in_part = |part: &u32| {
-            let block = self.table.parts.variant(*part).as_block();
-            usize::from(self.test_of(*part).is_some())
-                + block.map_or(0, |block| block.count_tested())
-        };
-        let runs = self.table.runs(self.table.cells());
-        let in_rows = runs.map(|run| run.count * run.slots.iter().map(in_part).sum::<usize>());
-        in_rows.sum::<usize>() + self.shared().map_or(0, |shared| shared.count_tested())
-    }
-
     /// Gives the system in which each staggered copy is a part of its own, with its own first test. It
     /// has the same events, but its rows no longer have their names.
     pub fn with_turns(self: &Arc<System>) -> Result<Arc<System>> {
