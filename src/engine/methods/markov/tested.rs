@@ -19,6 +19,8 @@ use crate::number::Wide;
 
 /// The chances of a chain with tests have this relative error.
 pub(super) const ERROR: f64 = 2e-13;
+/// A chain has settled once a doubling moves no chance by this share. What is then left is about its square.
+const SETTLED: f64 = 1e-12;
 /// So many doublings of the period outlast any rate that a float can hold beside it.
 const MOST_DOUBLINGS: usize = 250;
 /// The chains that are kept for the next moment take at most so many bytes, besides the newest.
@@ -78,7 +80,8 @@ impl Tested {
         })?;
         let mut weights = loop {
             let next = last.twice(states, control)?;
-            let is_near = |(old, new): (&f64, &f64)| (old - new).abs() <= 2e-15 * new;
+            let is_near =
+                |(old, new): (&f64, &f64)| (old - new).abs() <= SETTLED * new + f64::MIN_POSITIVE;
             let has_settled = last.0[0].iter().zip(&next.0[0]).all(is_near);
             chain.periods.push(std::mem::replace(&mut last, next));
             if has_settled {
