@@ -97,8 +97,12 @@ pub fn solve(study: &Study, unknown: &Unknown, target: &Target) -> Result<Soluti
         }
         Found::Unmet(best) => best,
     };
+    let unit = study
+        .model
+        .param(name)
+        .map_or(String::new(), |param| param.unit(study.model.time_unit));
     let mut reached = format!(
-        "the best found is {}, at {name} = {}",
+        "the best found is {}, at {name} = {}{unit}",
         target.reached(&best.outcome, best.merit),
         curve::label(&best.value)
     );

@@ -316,7 +316,12 @@ impl<'a> Trials<'a> {
             let is_tied = is_tied && outcome.bounds.is_none();
             // Among real values, the next one will do, and costs a wide network far less than fractions.
             let is_whole = matches!(self.domain, Domain::Whole { .. });
-            let is_passed_over = is_tied && may_be_bounded(&evaluator.instance) && !is_whole;
+            // Without fractions, no verdict could confirm a value that close.
+            let is_undecided = self.bound.is_close(&outcome)
+                && evaluator.time().is_none()
+                && !evaluator.has_fractions();
+            let is_passed_over =
+                !is_whole && (is_undecided || (is_tied && may_be_bounded(&evaluator.instance)));
             if is_tied && !is_passed_over && evaluator.instance.compile_all_chains(control).is_err()
             {
                 return control.check().and(Err(unsure()));
