@@ -58,6 +58,8 @@ pub enum ErrorKind {
     /// Only bounds are known, and they do not answer the question.
     Unsure,
     Cancelled,
+    /// The test intervals have too long a period in common.
+    LongPeriod,
     /// The model is unfinished, and not wrong.
     Missing(Missing),
     /// A part's availability, failure figure and repair figure contradict each other.

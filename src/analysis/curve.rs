@@ -6,8 +6,10 @@ use num_rational::BigRational;
 use super::Study;
 use crate::control::Control;
 use crate::engine::{Evaluator, Outcome};
+use crate::error::ErrorKind;
 use crate::error::{Result, bail};
 use crate::model::Param;
+use crate::model::timetable::Timetable;
 use crate::model::{ProofTest, System};
 use crate::number::{Dimension, Exact, Real, Ring, Wide, format};
 use std::collections::BTreeSet;
@@ -171,6 +173,28 @@ fn times_of_tests(study: &Study, range: &Range, steps: usize) -> Result<Vec<Exac
         }
     }
     Ok(times)
+}
+
+/// Gives a value of a param, with fewer digits if it is an interval that has too long a period in common with the others.
+pub fn with_a_short_period(study: &Study, name: &str, value: &Exact) -> Exact {
+    let is_short = |value: &Exact| {
+        let system = study
+            .model
+            .with_param(name, value)
+            .and_then(|system| system.with_turns());
+        system
+            .and_then(|system| Timetable::of(&system))
+            .err()
+            .is_none_or(|error| error.kind() != ErrorKind::LongPeriod)
+    };
+    let rounded = [3, 2]
+        .into_iter()
+        .map(|digits| Exact::nearest(value.to_wide(), digits));
+    [value.clone()]
+        .into_iter()
+        .chain(rounded)
+        .find(is_short)
+        .unwrap_or(value.clone())
 }
 
 /// Estimates how long the system takes to reach its steady state.

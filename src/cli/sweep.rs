@@ -6,6 +6,7 @@ use super::arguments::{Format, Sweep};
 use super::loaded::Loaded;
 use super::{Done, print_lines};
 use crate::analysis::Study;
+use crate::analysis::curve::with_a_short_period;
 use crate::analysis::curve::{self, Range};
 use crate::analysis::variation;
 use crate::engine::Outcome;
@@ -63,6 +64,12 @@ pub fn run(sweep: Sweep, out: &mut dyn Write) -> Done {
             let mut values = spaced(ends, dimension).within("--param")?;
             if dimension == Dimension::Count {
                 values = values.iter().map(Exact::rounded).collect();
+            } else if study.model.system.operations.tests
+                && let [_, inner @ .., _] = &mut values[..]
+            {
+                inner
+                    .iter_mut()
+                    .for_each(|value| *value = with_a_short_period(study, &param.name, value));
             }
             values.dedup();
             Ok((

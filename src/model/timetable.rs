@@ -6,6 +6,7 @@ use num_integer::Integer;
 use num_rational::BigRational;
 
 use super::{ProofTest, System};
+use crate::error::ErrorKind;
 use crate::error::{Error, Result, bail};
 use crate::number::Exact;
 use crate::text::listed;
@@ -204,7 +205,8 @@ fn too_long(intervals: &[Exact], unit: &str) -> Error {
         }
         None => "test more parts at the same times".into(),
     };
-    Error::new(format!(
-        "the test intervals have a common period of over 100,000 tests; {advice}"
-    ))
+    Error::of_kind(
+        ErrorKind::LongPeriod,
+        format!("the test intervals have a common period of over 100,000 tests; {advice}"),
+    )
 }

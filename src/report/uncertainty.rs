@@ -346,8 +346,13 @@ impl Words {
                 downs.sort_by(|one, other| one.value.total_cmp(&other.value));
                 self.downs(&downs)
             });
-            let threshold =
-                verdict.map(|_| self.threshold(bar).unwrap_or("never, by itself".into()));
+            // A break-even is a factor, which moves no value of 0.
+            let none = if bar.input.typed.is_zero() {
+                "unknown, as it is 0"
+            } else {
+                "never, by itself"
+            };
+            let threshold = verdict.map(|_| self.threshold(bar).unwrap_or(none.into()));
             let typed = bar
                 .input
                 .written

@@ -9,6 +9,7 @@ use super::sequence::{POINTS, Sequence};
 use super::spread::{Estimate, LEAST_DRAWS, Spread};
 use crate::control::{on_all_cores, on_both_cores};
 use crate::engine::Registers;
+use crate::error::ErrorKind;
 use crate::error::{Error, Result};
 use crate::number::Packed;
 use crate::number::Wide;
@@ -284,6 +285,10 @@ impl Draws {
 pub(super) fn in_a_draw(error: Error) -> Error {
     if error.is_cancelled() || error.is_too_large() {
         return error;
+    } else if error.kind() == ErrorKind::LongPeriod {
+        return Error::new(
+            "a test interval that is drawn has no common period with the others; remove its entry under `uncertain`, and sweep it instead",
+        );
     }
     Error::new(format!(
         "in one of the draws, {}; narrow the ranges under `uncertain`",
