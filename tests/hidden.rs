@@ -132,6 +132,35 @@ fn a_window_in_a_standby_group_opens_at_any_time_between_its_tests() {
 }
 
 #[test]
+fn a_group_of_many_states_settles() {
+    let spares = |detected: &str| {
+        json(
+            "nubar eval -",
+            &standby(&format!(
+                "mu: 0.05, idle: 0.02, test: 730, count: 5, detected: {detected}"
+            )),
+        )
+    };
+    assert_close(
+        &spares("0.9999999999999")["unavailability"],
+        number(&spares("1"), "unavailability"),
+        1e-9,
+    );
+}
+
+#[test]
+fn a_key_without_its_effect_gets_a_note() {
+    let cases = [
+("system: {kind: series, defaults: {detected: 60%}, components: [{lambda: 1e-3, mttr: 8}]}".into(), "the default `detected` has no effect"),
+(series("{name: a, lambda: 1e-3, test: 100, first_test: staggered}"), "no effect on a;"),
+(series("{name: a, p: 99.99%, mttr: 8, test: 100}"), "availability of a only fixes its rates"),
+];
+    for (yaml, note) in cases {
+        assert!(shell("nubar eval -", &yaml).err.contains(note), "{yaml}");
+    }
+}
+
+#[test]
 fn a_cut_has_the_mean_of_its_product_and_the_likeliest_comes_first() {
     // By its parts' means the tested pair would be the less likely cut.
     let yaml = series(&format!(
@@ -156,6 +185,11 @@ fn the_longest_interval_is_solved_for_and_a_shorter_one_is_bought() {
         (mean_of_power(1e-3 * number(&found, "value"), 2) / 0.01 - 1.0).abs() < 1e-8,
         "{found}"
     );
+    let check = format!("nubar eval - --check --set valve.test={}", found["value"]);
+    assert_eq!(
+        shell(&check, format!("target: pfd<=0.01\n{}", series(PAIR))).code,
+        Some(0)
+    );
     // Beside another interval, it has only the digits that keep their common period short.
     let beside = series(&format!("{PAIR}, {{lambda: 1e-6, test: 1 y}}"));
     let found = json(
@@ -166,6 +200,16 @@ fn the_longest_interval_is_solved_for_and_a_shorter_one_is_bought() {
         (0.0198..=0.02).contains(&number(&found, "unavailability")),
         "{found}"
     );
+    let rows = json(
+        "nubar sweep - --param valve.test=100..20000 --log --steps 6",
+        &beside,
+    );
+    assert_eq!(rows[1]["valve.test"], 289);
+    let drawn = shell(
+        "nubar uncertainty -",
+        format!("uncertain: {{valve.test: 400..600}}\n{beside}"),
+    );
+    assert!(drawn.err.contains("sweep it instead"), "{}", drawn.err);
     let bought = json(
         "nubar design sample:protection-loop --target 'pfd<=6e-4'",
         "",
@@ -298,27 +342,20 @@ fn what_cannot_be_tested_is_refused_with_its_place_and_a_fix() {
     ] {
         assert!(shell(line, series(PAIR)).err.contains(cause), "{line}");
     }
-    let unused =
-        "system: {kind: series, defaults: {detected: 60%}, components: [{lambda: 1e-3, mttr: 8}]}";
-    assert!(
-        shell("nubar eval -", unused)
-            .err
-            .contains("the default `detected` has no effect")
-    );
 }
 
 #[test]
 fn a_table_has_its_tests_imported() {
     let table =
-        "Name,Lambda (1/h),Qty,Voting,Proof test interval (months),DC (%),MTTR (h),First test
-sensor,2e-6,3,2oo3,12,60,8,
-valve,4e-6,2,1oo2,6,,,staggered
+        "Name,Lambda (1/h),Qty,Voting,Proof test interval (months),DC,MTTR (h),First test,Test duration (h)
+sensor,2e-6,3,2oo3,12,60%,8,,2
+valve,4e-6,2,1oo2,6,,,staggered,3
 ";
     let written = series(
         "{lambda: 2e-6, count: 3, required: 2, test: 1 y, detected: 60%, mttr: 8},
         {lambda: 4e-6, count: 2, required: 1, test: 6 month, first_test: staggered}",
     );
-    let found = json("nubar import - | nubar eval -", table);
+    let found = json("nubar import - --ignore-rest | nubar eval -", table);
     assert_close(
         &found["unavailability"],
         number(&json("nubar eval -", &written), "unavailability"),

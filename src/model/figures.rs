@@ -10,7 +10,8 @@ use super::{Operation, OwnNumbers, Params, Part, Practice, Value};
 use crate::error::{Error, ErrorKind, Missing, Result, Within, bail};
 use crate::number::{Dimension, Exact, TimeUnit, format};
 
-const NO_RATE: &str = "a tested part needs a failure rate, and this has only an availability; give lambda or mttf in place of it";
+const NO_RATE: &str =
+    "a tested part needs a failure rate, and this has none; give lambda or mttf, in place of any p";
 
 /// Three things can be said of a component, of which two fix the third.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -270,12 +271,12 @@ impl Figures {
         let (given, usual) = (self.practice.as_deref(), defaults.practice.as_deref());
         let [p, lambda, mu] = self.given_with(defaults);
         let key = given.and_then(Practice::key_of_a_test);
+        if let Some(key) = key.filter(|_| part.as_block().is_some()) {
+            return Err(Error::new("a block has no failure rate of its own, and all its copies are tested together; put this on its parts").within(key));
+        }
         let lacks_repair = matches!(part, Part::Rates { .. }) && p.is_none() && mu.is_none();
         let test = Practice::test(given, usual, !lacks_repair, unit)?;
         let cause = match part {
-            Part::Block(_) if key.is_some() => {
-                "a block has no failure rate of its own; put this on its parts"
-            }
             Part::Perfect | Part::Missing if key.is_some() && lambda.is_none() => NO_RATE,
             Part::Block(_) | Part::Perfect | Part::Missing => return Ok(None),
             Part::Unrated { .. } if test.is_some() => NO_RATE,

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::{Arrangement, Graph, Part, Sharing, System};
+use super::{Component, ProofTest};
 use crate::text::{counted, listed, quoted};
 
 impl System {
@@ -20,6 +21,13 @@ impl System {
             let all = found
                 .into_iter()
                 .flatten()
+                .chain(on_tests(system))
+                .chain(
+                    system
+                        .shared()
+                        .into_iter()
+                        .flat_map(|shared| on_tests(shared)),
+                )
                 .chain(system.notes.clone())
                 .chain(unused);
             warnings.extend(all.map(|warning| system.placed(warning)));
@@ -39,6 +47,35 @@ impl System {
             None => warning,
         }
     }
+}
+
+fn on_tests(system: &System) -> impl Iterator<Item = String> {
+    let named = |applies: &dyn Fn(&Component, &ProofTest) -> bool| {
+        let members = system
+            .operations
+            .tests
+            .then(|| system.members())
+            .into_iter()
+            .flatten();
+        let found = members.filter(|member| {
+            system
+                .test_of(member.part())
+                .is_some_and(|test| applies(member, test))
+        });
+        let names = Vec::from_iter(found.take(1000).map(|member| system.name_of(&member)));
+        (!names.is_empty()).then(|| listed(&names, 5))
+    };
+    let alone = named(&|member, test| test.is_staggered && system.place_in_row(member).1 == 1);
+    let with_p = named(&|member, _| {
+        matches!(
+            system.table.parts.variant(member.part()),
+            Part::WithRepair { .. } | Part::WithFailure { .. }
+        )
+    });
+    [
+alone.map(|names| format!("`staggered` spreads the copies of one row, so it has no effect on {names}; give each row a time as its `first_test`")),
+with_p.map(|names| format!("the typed availability of {names} only fixes its rates, and hidden failures make the real one lower; `detected: 100%` says that none is hidden")),
+].into_iter().flatten()
 }
 
 fn stranded(system: &System, graph: &Graph) -> Option<String> {

@@ -218,7 +218,12 @@ impl Address {
             Form::Amount { .. } => super::grammar::amounts::split_unit(text).0.into(),
             _ => text.into(),
         });
-        typed.or_else(inherited).or(usual.map(String::from))
+        let is_a_number =
+            |text: &String| !operation::is_staggered(field.key, &text.as_str().into());
+        typed
+            .or_else(inherited)
+            .filter(is_a_number)
+            .or(usual.map(String::from))
     }
 }
 

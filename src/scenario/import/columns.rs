@@ -167,12 +167,13 @@ fn is_beside_the_point(table: &Table, column: &Column) -> bool {
             table.with_role(Role::Test).is_none()
                 || !table
                     .values(column.index)
-                    .all(|cell| cell.rough_value().is_some())
+                    .all(|cell| cell.looks_numeric() || cell.is_placeholder())
         }
-        // A column such as "Test: passed" has no intervals.
+        // "Test pressure" is no interval, and neither is a "Test" that says "passed".
         Role::Test => {
-            column.header.trim().eq_ignore_ascii_case("test")
-                && !table.values(column.index).any(Cell::looks_numeric)
+            let is_a_result = column.header.trim().eq_ignore_ascii_case("test")
+                && !table.values(column.index).any(Cell::looks_numeric);
+            is_a_result || recognise(&column.header).is_some_and(|meaning| !meaning.is_plain())
         }
         // A link's cost is as often its routing metric.
         Role::Cost => {

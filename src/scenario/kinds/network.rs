@@ -224,11 +224,13 @@ fn read(node: &Node, parts: &mut PartReader) -> Result<Blueprint> {
     for (index, spec) in node_specs.iter().enumerate() {
         parts.place = (if index < described { NODES.key } else { "" }, index as u32);
         let filling = parts.node(spec, DEFAULT_NODE);
-        slots.push(if spec.is_empty() && spec.needs.is_null() {
-            filling.within("node").within(DEFAULTS.key)?
-        } else {
-            filling.within(index).within(NODES.key)?
-        });
+        slots.push(
+            if spec.is_empty() && spec.needs.is_null() && spec.practice.is_none() {
+                filling.within("node").within(DEFAULTS.key)?
+            } else {
+                filling.within(index).within(NODES.key)?
+            },
+        );
     }
     graph.set_terminals(nodes.terminals(TERMINALS.of(node)).within(TERMINALS.key)?);
     graph.nodes = nodes.names;
