@@ -149,6 +149,20 @@ fn a_group_of_many_states_settles() {
 }
 
 #[test]
+fn a_group_may_be_left_without_its_tested_unit() {
+    let rows = json(
+        "nubar sweep - --n 1..2",
+        &standby("mu: 1, idle: 1, test: 48"),
+    );
+    assert_close(&rows[0]["unavailability"], 0.01 / 0.51, 1e-11);
+    assert!(
+        shell("nubar importance sample:data-centre", "")
+            .out
+            .contains("source/generator (all 2)")
+    );
+}
+
+#[test]
 fn a_key_without_its_effect_gets_a_note() {
     let cases = [
 ("system: {kind: series, defaults: {detected: 60%}, components: [{lambda: 1e-3, mttr: 8}]}".into(), "the default `detected` has no effect"),

@@ -234,11 +234,15 @@ pub struct KeptChains {
 }
 
 impl Group<'_> {
-    pub(super) fn has_tests(&self) -> bool {
+    /// Gives the tests of its units. A what-if or a smaller size may have left none.
+    fn tests(&self) -> impl Iterator<Item = &ProofTest> {
         self.table
-            .parts
-            .operations()
-            .any(|unit| unit.test.is_some())
+            .runs(self.cells)
+            .filter_map(|run| self.table.parts.operation(run.slots[0])?.test.as_ref())
+    }
+
+    pub(super) fn has_tests(&self) -> bool {
+        self.tests().next().is_some()
     }
 
     pub(super) fn solved(&self) -> Result<Arc<Solved>> {
@@ -272,9 +276,6 @@ impl Group<'_> {
             &Vec::from_iter(windows.iter().map(|window| window.0)),
             self.control,
         )?;
-        let tests = table
-            .runs(table.cells())
-            .filter_map(|run| table.parts.operation(run.slots[0])?.test.as_ref());
         let between = stays.iter().filter(|stay| stay.window.is_none()).count();
         if 30 * (between + stays.len()).pow(2) * size_of::<f64>() > self.budget {
             return Err(Error::too_large(
@@ -284,7 +285,7 @@ impl Group<'_> {
         let chain = Arc::new(Tested::new(
             stays,
             units.schedules(),
-            Timetable::of_tests(tests)?,
+            Timetable::of_tests(self.tests())?,
             self.control,
         )?);
         let lingering = |(window, (cell, length)): (usize, (usize, f64))| {
