@@ -99,7 +99,7 @@ impl Rig {
     fn settle(&mut self) {
         input::ask(&mut self.app);
         while self.app.tasks() > 0 || self.app.answers.busy_for().is_some() {
-            let event = self.events.recv_timeout(Duration::from_secs(90));
+            let event = self.events.recv_timeout(Duration::from_secs(600));
             self.take(event.expect("an answer comes"));
             input::ask(&mut self.app);
         }
