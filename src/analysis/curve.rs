@@ -10,7 +10,6 @@ use crate::error::ErrorKind;
 use crate::error::{Result, bail};
 use crate::model::Param;
 use crate::model::timetable::Timetable;
-use crate::model::{ProofTest, System};
 use crate::number::{Dimension, Exact, Real, Ring, Wide, format};
 use std::collections::BTreeSet;
 
@@ -102,7 +101,7 @@ pub fn usual_range(study: &Study, axis: &Axis) -> Result<Range> {
                 whole((n + (n / 2).max(4)).min(system.greatest_n()).max(n)),
             )
         }
-        Axis::Time if let Some(longest) = tests_of(system).map(|test| &test.every).max() => {
+        Axis::Time if let Some(longest) = system.all_tests().map(|test| &test.every).max() => {
             even(Exact::ZERO, longest.times(&whole(3)))
         }
         Axis::Time => even(Exact::ZERO, Exact::nearest(settling_time(study)?, 1)),
@@ -142,17 +141,11 @@ pub fn usual_range(study: &Study, axis: &Axis) -> Result<Range> {
     })
 }
 
-fn tests_of(system: &System) -> impl Iterator<Item = &ProofTest> {
-    system
-        .all_operations()
-        .flat_map(|operation| &operation.test)
-}
-
 /// Gives the times of the tests in a range, where each tooth of the curve has its tip. With more teeth
 /// than the `steps` can show, the most frequent are left out.
 fn times_of_tests(study: &Study, range: &Range, steps: usize) -> Result<Vec<Exact>> {
     let system = study.model.system.with_turns()?;
-    let schedules = BTreeSet::from_iter(tests_of(&system).map(|test| (&test.every, &test.first)));
+    let schedules = BTreeSet::from_iter(system.all_tests().map(|test| (&test.every, &test.first)));
     let mut times = Vec::new();
     for (every, first) in schedules.into_iter().rev() {
         let passed = if range.low > *first {

@@ -8,6 +8,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::proof_test::ProofTest;
 use super::{Chance, Failover, Operation, Part, System};
 use crate::number::Exact;
 
@@ -186,6 +187,10 @@ impl Parts {
     #[inline]
     pub fn operation(&self, part: u32) -> Option<&Operation> {
         self.operation_of(self.pattern_of(part))
+    }
+
+    pub fn test_of(&self, part: u32) -> Option<&ProofTest> {
+        self.operation(part)?.test.as_ref()
     }
 
     fn used(&self) -> impl Iterator<Item = &Pattern> {

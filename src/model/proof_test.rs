@@ -28,7 +28,11 @@ type Done = FxHashMap<*const System, Arc<System>>;
 
 impl System {
     pub fn test_of(&self, part: u32) -> Option<&ProofTest> {
-        self.table.parts.operation(part)?.test.as_ref()
+        self.table.parts.test_of(part)
+    }
+
+    pub fn all_tests(&self) -> impl Iterator<Item = &ProofTest> {
+        self.all_operations().flat_map(|operation| &operation.test)
     }
 
     /// Gives a system of one copy of a tested part, without its window.

@@ -33,9 +33,7 @@ pub struct Waiting {
 impl Waiting {
     /// Fails unless a unit that waits in this way can be this part.
     pub fn check(&self, parts: &Parts, part: u32) -> Result<()> {
-        let test = parts
-            .operation(part)
-            .and_then(|operation| operation.test.as_ref());
+        let test = parts.test_of(part);
         match parts.variant(part) {
 _ if test.is_some() && self.idle.is_zero() => Err(Error::new("only the failures of a waiting unit are hidden, and this has none; give it an `idle` above 0, such as 0.1, or remove this").within("test")),
 _ if test.is_some_and(|test| test.is_instant) => Err(Error::missing(Missing::RepairFigure, "a standby unit waits for its repair, so it needs a figure for that; add mttr or mu")),

@@ -99,11 +99,7 @@ fn period_if_short(intervals: &[Exact]) -> Option<f64> {
 impl Timetable {
     /// Gives that of a system whose copies have [their turns](System::with_turns).
     pub fn of(system: &System) -> Result<Timetable> {
-        Timetable::of_tests(
-            system
-                .all_operations()
-                .flat_map(|operation| &operation.test),
-        )
+        Timetable::of_tests(system.all_tests())
     }
 
     pub fn of_tests<'a>(tests: impl IntoIterator<Item = &'a ProofTest>) -> Result<Timetable> {
@@ -152,9 +148,7 @@ impl Timetable {
 
 /// Fails if some part has had too many tests by a time to say how long ago the last one was.
 pub fn check_time(system: &System, time: f64) -> Result<()> {
-    let mut tests = system
-        .all_operations()
-        .flat_map(|operation| &operation.test);
+    let mut tests = system.all_tests();
     if tests.any(|test| Schedule::of(test).before(time) > MOST_TESTS as f64) {
         bail!(
             "by this time a part has had over 100,000 tests; choose an earlier time, or the steady state"

@@ -1,7 +1,7 @@
 //! The peak is the highest U in the period of the tests. It mostly comes just before a test, but lies
 //! between two where repairs are slow.
 
-use super::periodic::Period;
+use super::periodic::{Period, for_one_of};
 use super::quadrature::{self, LANES, Panel};
 use crate::control::Control;
 use crate::engine::figure::Figure;
@@ -41,7 +41,7 @@ impl Period {
             }
             _ => {}
         }
-        let each = control.piece_of(self.count().min(1 << 30) as u32);
+        let each = for_one_of(self.count(), control);
         for (index, lane) in searched {
             peak = higher(peak, self.highest_near(&self.panels[index], lane, &each)?);
         }

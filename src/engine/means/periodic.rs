@@ -23,6 +23,11 @@ const WORTH_A_THREAD: usize = 500_000;
 /// A panel takes about so many nanoseconds for each component, where each moment is an instance.
 const WORK_OF_A_COMPONENT: usize = 20_000;
 
+/// Gives the control for the work on one of so many moments.
+pub(super) fn for_one_of(moments: usize, control: &Control) -> Control {
+    control.piece_of(moments.min(1 << 30) as u32)
+}
+
 pub struct Period {
     pub moments: Moments,
     /// There are none at a time after start-up.
@@ -98,7 +103,7 @@ impl Period {
         let system = &moments.example.system;
         let spans =
             quadrature::graded(&timetable.cuts(&delays(system)), rates_after_a_test(system));
-        let each = control.piece_of((spans.len() * LANES).min(1 << 30) as u32);
+        let each = for_one_of(spans.len() * LANES, control);
         let example = moments.example.outcome(&each)?;
         let lanes = Lanes::of(&moments.example, control)?;
         let work = lanes
@@ -210,7 +215,7 @@ impl Period {
         let Some(timetable) = &self.moments.timetable else {
             return visit(&self.moments.example, Wide::ONE, control);
         };
-        let each = control.piece_of(self.count().min(1 << 30) as u32);
+        let each = for_one_of(self.count(), control);
         for (done, (time, length)) in self
             .panels
             .iter()

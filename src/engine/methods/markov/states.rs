@@ -136,7 +136,7 @@ impl<N: Real> Units<N> {
     pub fn new<'t>(standby: &Standby, table: &'t Table, cells: usize) -> Result<Units<N>> {
         let mut rows = Vec::new();
         let mut stride = 1usize;
-        let test_of = |run: &Run| table.parts.operation(run.slots[0])?.test.as_ref();
+        let test_of = |run: &Run| table.parts.test_of(run.slots[0]);
         // A hidden failure is that of one unit, which is called in its turn.
         let apart = |run: Run<'t>| {
             let count = if test_of(&run).is_some() {

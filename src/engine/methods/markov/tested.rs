@@ -238,7 +238,7 @@ impl Group<'_> {
     fn tests(&self) -> impl Iterator<Item = &ProofTest> {
         self.table
             .runs(self.cells)
-            .filter_map(|run| self.table.parts.operation(run.slots[0])?.test.as_ref())
+            .filter_map(|run| self.table.parts.test_of(run.slots[0]))
     }
 
     pub(super) fn has_tests(&self) -> bool {
